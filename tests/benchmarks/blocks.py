@@ -5,7 +5,6 @@ import os
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", FREQCONTROL_PROGRESS="0")
 
 import time
-from statistics import median
 
 import numpy as np
 
@@ -41,6 +40,10 @@ for name, (grid, agc, events) in CASES.items():
         "and a limit": fc.Limited(shaped, high=0.4, anti_windup=0.01),
         "and a ramp limit": fc.Limited(shaped, high=0.4, ramp=0.01, anti_windup=0.01),
     }
-    rounds = [[seconds(grid, law, events) for law in laws.values()] for _ in range(5)]
-    for label, times in zip(laws, zip(*rounds, strict=True), strict=True):
-        print(f"{name}, {label}: {1e3 * min(times):.0f} ms (median {1e3 * median(times):.0f})")
+    rounds = [[seconds(grid, law, events) for law in laws.values()] for _ in range(15)]
+    figures = 1e3 * np.array([np.min(rounds, axis=0), np.median(rounds, axis=0)]).T
+    for label, (best, median) in zip(laws, figures, strict=True):
+        print(
+            f"{name}, {label}: {best:.0f} ms (median {median:.0f}), "
+            f"{best / figures[0, 0]:.0f} ({median / figures[0, 1]:.0f}) times AGC alone"
+        )

@@ -1,6 +1,7 @@
 """Transfer functions as states, one for each signal: the inside of turbines and delays."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,12 +19,9 @@ class Filters:
 
     def __init__(self, fractions: Sequence[tuple[ArrayLike, ArrayLike]]) -> None:
         direct, rows = [], []
-        for signal, fraction in enumerate(fractions):
-            top, bottom = (np.trim_zeros(np.asarray(part, dtype=float), "f") for part in fraction)
-            order = len(bottom) - 1
-            h = abs(bottom[0] / bottom[-1]) ** (1 / order) if order else 1.0
-            scale = h ** np.arange(order + 1) / bottom[0]
-            a, b = bottom * scale, np.r_[np.zeros(len(bottom) - len(top)), top] * scale
+        for signal, (top, bottom) in enumerate(fractions):
+            a, b, h = _scaled(tuple(np.ravel(top).tolist()), tuple(np.ravel(bottom).tolist()))
+            order = len(a) - 1
             direct.append(b[0])
             rows += [(signal, j, a[j] / h, b[j] / h, (j < order) / h) for j in range(1, order + 1)]
         signals, places, self._a, self._b, self._link = np.reshape(rows, (-1, 5)).T
@@ -43,3 +41,15 @@ class Filters:
             + self._b * inputs[..., self._signal]
             - self._a * self.output(x, inputs)[..., self._signal]
         )
+
+
+@lru_cache  # a delay gives every machine and every line the same fraction
+def _scaled(
+    numerator: tuple[float, ...], denominator: tuple[float, ...]
+) -> tuple[list[float], list[float], float]:
+    """Return the coefficients a and b, with a[0] = 1, and the unit of time h."""
+    top, bottom = (np.trim_zeros(np.array(part, float), "f") for part in (numerator, denominator))
+    order = len(bottom) - 1
+    h = abs(bottom[0] / bottom[-1]) ** (1 / order) if order else 1.0
+    scale = h ** np.arange(order + 1) / bottom[0]
+    return (bottom * scale).tolist(), (np.pad(top, (len(bottom) - len(top), 0)) * scale).tolist(), h

@@ -48,3 +48,18 @@ def test_a_pole_slip_is_followed(monkeypatch):
     monkeypatch.setattr(control_law, "LARGEST_DENSE", 0)
     run = fc.simulate(pair, None, T, step, method="scipy")
     assert run.slip_time == dense.slip_time < 12 and np.allclose(run.omega, dense.omega, atol=1e-6)
+
+
+def test_an_aged_jacobian_does_not_keep_the_steps_short(monkeypatch):
+    def steps():
+        taken, step = [], HighOrderRadau.step
+        with monkeypatch.context() as patch:
+            patch.setattr(HighOrderRadau, "step", lambda self: taken.append(step(self)))
+            fc.simulate(STUDY.grid, fc.Limited(STUDY.leaky, high=0.4), [0, 80], STUDY.events)
+        return len(taken)
+
+    aged, attempt = steps(), HighOrderRadau._step_impl
+    monkeypatch.setattr(
+        HighOrderRadau, "_step_impl", lambda self: self._linearise() or attempt(self)
+    )
+    assert aged < 1.2 * steps()

@@ -12,19 +12,19 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy import sparse
 from scipy.integrate import DenseOutput, OdeSolver
-from scipy.linalg import lapack
-from scipy.sparse.linalg import splu
 
-from ...model.matrices import Matrix, dense
+from ...model.matrices import Matrix
 from ...model.validation import Array
 from .responses import Complex
+from .shifted import ShiftedSystems
 
 STAGES = 12  # even, so that the stages decouple into complex pairs
 MOST_ITERATIONS = 8
+# Stiff states converge more slowly than the first corrections suggest. What they leave would pass
+# for the step's error, and keep the steps short.
+BEST_RATE = 0.003
 KEPT_FACTORS = 3
-LARGEST_DENSE_FACTOR = 100  # states
 
 
 class _Tableau:
@@ -78,11 +78,11 @@ class HighOrderRadau(OdeSolver):
         super().__init__(slope, 0.0, x, length, vectorized=False)
         self._slope, self._jacobian = slope, jacobian
         self._rtol, self._atol = max(rtol, 1e-13), atol
-        self._h = min(length, 2.0**-4)
+        self._h, self._trend = min(length, 2.0**-4), np.zeros_like(x)
         self._linearise()
 
     def _linearise(self) -> None:
-        self._matrix, self._linearised_at = self._jacobian(self.y), self.t
+        self._systems, self._linearised_at = ShiftedSystems(self._jacobian(self.y)), self.t
         self._factors: dict[float, Callable[[Complex], Complex]] = {}
 
     def _step_impl(self) -> tuple[bool, str | None]:
@@ -107,7 +107,7 @@ class HighOrderRadau(OdeSolver):
             coefficients[0] += self.y
             end = self.t_bound if h == self.t_bound - self.t else self.t + h
             self._polynomial = _Polynomial(self.t, end, coefficients)
-            self.t, self.y = end, self.y + changes[-1]
+            self.t, self.y, self._trend = end, self.y + changes[-1], changes[-1] / h
             if end == self.t_bound:
                 self._factors.clear()  # a solver refers to itself, so it is not freed at once
             return True, None
@@ -119,14 +119,14 @@ class HighOrderRadau(OdeSolver):
     def _collocate(self, h: float, scale: Array) -> Array | None:
         """Return the changes of x at the nodes, or None if Newton's iteration is too slow."""
         method, solve = _tableau(), self._factorised(h)
-        changes, previous = np.zeros((STAGES, self.n)), np.inf
+        changes, previous = np.outer(h * method.nodes, self._trend), np.inf
         times = self.t + h * method.nodes
         for iteration in range(MOST_ITERATIONS):
             misfit = self._slope(times, self.y + changes) - method.slopes @ changes / h
             correction = (method.join @ solve(method.split @ misfit)).real
             changes += correction
             size = _norm(correction / scale)
-            rate = size / previous
+            rate = max(size / previous, BEST_RATE)
             if size < 0.01 or (iteration and rate < 1 and size * rate / (1 - rate) < 0.03):
                 return changes
             if not rate < 1:
@@ -146,32 +146,8 @@ class HighOrderRadau(OdeSolver):
         if h not in self._factors:
             if len(self._factors) == KEPT_FACTORS:
                 del self._factors[next(iter(self._factors))]
-            self._factors[h] = _shifted_solver(_tableau().shifts / h, self._matrix)
+            self._factors[h] = self._systems.solver(_tableau().shifts / h)
         return self._factors[h]
-
-
-def _shifted_solver(shifts: Complex, matrix: Matrix) -> Callable[[Complex], Complex]:
-    """Return a function that solves (shift - matrix) x = b, with each row of b for its shift."""
-    if matrix.shape[0] > LARGEST_DENSE_FACTOR:
-        identity, matrix = sparse.eye_array(matrix.shape[0], format="csc"), sparse.csc_array(matrix)
-        solvers = [
-            splu(
-                shift * identity - matrix,
-                permc_spec="MMD_AT_PLUS_A",
-                diag_pivot_thresh=0,  # swapping rows would undo that order, and fill in
-                relax=1,  # grids are too sparse to gain from SuperLU's dense blocks
-                panel_size=1,
-            ).solve
-            for shift in shifts
-        ]
-        return lambda b: np.array([solve(row) for solve, row in zip(solvers, b, strict=False)])
-    factors = [
-        lapack.zgetrf(part)[:2]
-        for part in shifts[:, None, None] * np.eye(matrix.shape[0]) - dense(matrix)
-    ]
-    return lambda b: np.array(
-        [lapack.zgetrs(*lu, row)[0] for lu, row in zip(factors, b, strict=False)]
-    )
 
 
 def _rounded(h: float) -> float:

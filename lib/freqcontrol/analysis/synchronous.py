@@ -114,7 +114,7 @@ def synchronous_state(loop: ClosedLoop, w: Array, start: Array | None = None) ->
     guess = np.zeros(loop.size + len(kept))
     unknowns, scale, solved = newton(residual, jacobian, guess)
     if not solved and not loop.law.linear:  # it may have stalled on a limit or a dead zone
-        guess[: loop.size] = _relaxed(loop, w, reference)
+        guess[: loop.size] = _relaxed(loop, w)
         unknowns, scale, solved = newton(residual, jacobian, guess)
 
     x, slack = unknowns[: loop.size], unknowns[loop.size :]
@@ -130,13 +130,20 @@ def synchronous_state(loop: ClosedLoop, w: Array, start: Array | None = None) ->
     return x
 
 
-def _relaxed(loop: ClosedLoop, w: Array, reference: int) -> Array:
-    """Approach rest the way the loop itself would, by rough implicit steps that keep growing."""
-    x, diagonal = np.zeros(loop.size), np.arange(loop.size)
-    identity = loop.slopes.matrix(loop.size, loop.size, (diagonal, diagonal, 1.0))
+def towards_rest(loop: ClosedLoop, x: Array, w: Array, length: float) -> Array:
+    """Take one rough implicit step of `length` seconds, with the first bus's angle held."""
+    diagonal = np.arange(loop.size)
+    shift = loop.slopes.matrix(loop.size, loop.size, (diagonal, diagonal, 1 / length))
+    change = solver(shift - loop.jacobian(x, w))(loop.derivative(x, w))
+    change[loop.theta] -= change[0]
+    return x + change
+
+
+def _relaxed(loop: ClosedLoop, w: Array) -> Array:
+    """Approach rest the way the loop itself would, by steps that keep growing."""
+    x = np.zeros(loop.size)
     for length in np.geomspace(0.01, 20, 600):
-        x += solver(identity / length - loop.jacobian(x, w))(loop.derivative(x, w))
-        x[loop.theta] -= x[reference]
+        x = towards_rest(loop, x, w, length)
     return x
 
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 from numpy.typing import NDArray
+from scipy.linalg import lapack
 
 from ...model.validation import Array
 from .eigenvectors import TooNonlinear
@@ -60,7 +61,7 @@ class Step:
             ByMode(modes, table[..., :-1]),
             ByMode(modes, table[:, -1:, :-1]),
         )
-        self._decay = table[:, -1, :1]
+        self._decay, self._band = table[:, -1, :1], np.zeros((0, 0, 2), dtype=complex)
         size = np.abs(table) * (modes.importance / STEP_TOLERANCE)[:, None, None]
         self._miss = modes.spread(size[..., -1].max(axis=1) ** 2)
         self._change = modes.spread(size[..., 1:-1].sum(axis=2).max(axis=1) ** 2)
@@ -116,17 +117,21 @@ class Step:
         amounts[:, 0, 1:] = 0
         ends = self._at_end(amounts.reshape(size, terms, -1)).reshape(size, steps, runs)
         if steps > 1:
-            pairs, decay, span = self.modes.pairs, self._decay, 1
-            sums = ends[pairs:].swapaxes(0, 1).astype(complex, order="C")
-            sums[:, :pairs] = 1j * sums[:, :pairs] + ends[:pairs].swapaxes(0, 1)
-            # sums[j + 1] += decay * sums[j] for each j in turn, done in log2(steps) passes.
-            while span < steps:
-                sums[span:] += decay * sums[:-span]
-                decay, span = decay * decay, 2 * span
-            sums = sums.swapaxes(0, 1)
+            pairs = self.modes.pairs
+            sums = ends[pairs:].astype(complex)
+            sums[:pairs] = 1j * sums[:pairs] + ends[:pairs]
+            chained = lapack.ztbtrs(self._chain(steps), sums.reshape(-1, runs), "L", diag="U")[0]
+            sums = chained.reshape(sums.shape)
             ends = np.concatenate([sums.real[:pairs], sums.imag[:pairs], sums.real[pairs:]])
             amounts[:, 0, 1:] = ends[:, :-1]
         return ends
+
+    def _chain(self, steps: int) -> Complex:
+        """Return end[j + 1] - decay * end[j], for each mode in turn, as a banded matrix."""
+        if self._band.shape[1] != steps:
+            self._band = np.zeros((len(self._decay), steps, 2), dtype=complex)
+            self._band[:, :-1, 1] = -self._decay
+        return self._band.reshape(-1, 2).T
 
 
 def leading(flags: NDArray[np.bool_]) -> int:

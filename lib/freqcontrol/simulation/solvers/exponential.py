@@ -1,12 +1,10 @@
 """The fast integrator: many runs at once, in the modes of each closed loop that they pass."""
 
-from contextlib import suppress
-
 import numpy as np
 
-from ...analysis.synchronous import synchronous_state
+from ...analysis.synchronous import towards_rest
 from ...model.closed_loop import ClosedLoop
-from ...model.validation import Array, NoSteadyStateError
+from ...model.validation import Array
 from .eigenvectors import TooNonlinear
 from .modes import Modes
 from .recording import Recording
@@ -49,10 +47,10 @@ class ExponentialIntegrator:
 
     def _stepper(self, loop: ClosedLoop, x: Array, resting: bool) -> Stepper:
         if loop not in self._steppers:
-            centre = x.copy()
-            with suppress(NoSteadyStateError):  # any centre is exact; this one is the quickest
-                centre = centre if resting else synchronous_state(loop, loop.no_inputs, x)
-            modes = Modes(loop, centre, self._recording, self._schedule.t[-1])
+            # Any centre is exact, and one near where the run will rest is the quickest.
+            end = self._schedule.t[-1]
+            centre = x.copy() if resting else towards_rest(loop, x, loop.no_inputs, 10 * end + 1)
+            modes = Modes(loop, centre, self._recording, end)
             self._steppers[loop] = Stepper(modes, self._schedule, self._recording)
         return self._steppers[loop]
 

@@ -6,7 +6,7 @@ from ...model.validation import Array
 from .collocation import Step
 
 OUTPUTS_PER_STEP = 32
-OUTPUTS_AT_ONCE = 1280
+OUTPUTS_AT_ONCE = 2048
 
 
 def record(
@@ -17,17 +17,17 @@ def record(
     Every step is evaluated at each offset that any of them needs. With evenly spaced outputs they
     all need the same ones, and nothing is wasted.
     """
-    modes, columns = step.modes, amounts[:, :, : len(starts)].reshape(*amounts.shape[:2], -1)
+    modes = step.modes
     for first in range(0, len(t), OUTPUTS_AT_ONCE):
         times, part = t[first : first + OUTPUTS_AT_ONCE], target[:, first : first + OUTPUTS_AT_ONCE]
         owner = np.maximum(starts.searchsorted(times + 2 * rounding, side="right") - 1, 0)
-        offsets = distinct = np.maximum(times - starts[owner], 0)
-        if len(starts) > 1:
+        offsets, steps = np.maximum(times - starts[owner], 0), int(owner[-1] - owner[0]) + 1
+        columns = amounts[:, :, owner[0] : owner[-1] + 1].reshape(*amounts.shape[:2], -1)
+        z = np.empty((len(columns) + 1, len(times), part.shape[2]))
+        if steps > 1:
             distinct = np.sort(offsets)
             distinct = distinct[np.concatenate([[True], distinct[1:] - distinct[:-1] > rounding])]
-        z = np.empty((len(columns) + 1, len(times), part.shape[2]))
-        if len(starts) > 1:
-            wanted = (distinct.searchsorted(offsets, side="right") - 1) * len(starts) + owner
+            wanted = (distinct.searchsorted(offsets, side="right") - 1) * steps + owner - owner[0]
             every = step.within(distinct)(columns).reshape(len(columns), -1, part.shape[2])
             every.take(wanted, axis=1, out=z[:-1], mode="clip")
         else:

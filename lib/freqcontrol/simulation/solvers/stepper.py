@@ -14,7 +14,7 @@ from .recording import Recording
 from .schedule import Schedule
 
 POINTS = 4
-MOST_STEPS = 40
+FIRST_STEPS = 40  # solved together; more follow once so many have succeeded
 COLUMNS_AT_ONCE = 128  # steps times runs
 CALM = 1e-2  # of the tolerance; with a smaller error, fewer points are tried
 
@@ -24,15 +24,16 @@ class Pace:
 
     def __init__(self, runs: int, has_ramps: bool) -> None:
         self.length, self.points, self._calm = 1.0, POINTS, CALM
-        self.count = self._most = max(min(COLUMNS_AT_ONCE // runs, MOST_STEPS), 1)
+        self._most = max(COLUMNS_AT_ONCE // runs, 1)
+        self.count = min(self._most, FIRST_STEPS)
         # Fewer points save nothing where all is overhead, and one point cannot follow a ramp.
-        self._fewest = POINTS if self._most == MOST_STEPS else 2 if has_ramps else 1
+        self._fewest = POINTS if self.count == FIRST_STEPS else 2 if has_ramps else 1
 
     def adapt(self, length: float, solution: Solution) -> None:
         taken, errors = solution.accepted, solution.errors
         failed = taken < len(errors)
         error = errors[taken] if failed else errors[taken // 2 :].max()
-        self.count = min(2 * taken + 6, self._most) if failed else self._most
+        self.count = min(2 * taken + 6 if failed else max(2 * taken + 6, FIRST_STEPS), self._most)
         if self.points == POINTS:
             # Far below the tolerance the estimate is only noise, and the step may grow boldly.
             room = 1 / max(error, 1e-4)

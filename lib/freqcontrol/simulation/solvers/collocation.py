@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from scipy.linalg import lapack
 
 from ...model.validation import Array
-from .eigenvectors import TooNonlinear
+from .eigenvectors import TooNonlinear, spread
 from .modes import ByMode, Modes
 from .responses import Complex
 
@@ -63,8 +63,8 @@ class Step:
         )
         self._decay, self._band = table[:, -1, :1], np.zeros((0, 0, 2), dtype=complex)
         size = np.abs(table) * (modes.importance / STEP_TOLERANCE)[:, None, None]
-        self._miss = modes.spread(size[..., -1].max(axis=1) ** 2)
-        self._change = modes.spread(size[..., 1:-1].sum(axis=2).max(axis=1) ** 2)
+        self._miss = spread(size[..., -1].max(axis=1) ** 2, modes.pairs)
+        self._change = spread(size[..., 1:-1].sum(axis=2).max(axis=1) ** 2, modes.pairs)
         self._within: tuple[bytes, ByMode] | None = None
 
     def solve(self, start: Array, remainder: Array, forcing: Array) -> Solution:
@@ -118,11 +118,12 @@ class Step:
         ends = self._at_end(amounts.reshape(size, terms, -1)).reshape(size, steps, runs)
         if steps > 1:
             pairs = self.modes.pairs
-            sums = ends[pairs:].astype(complex)
-            sums[:pairs] = 1j * sums[:pairs] + ends[:pairs]
+            both, singles = ends[: 2 * pairs], ends[2 * pairs :]
+            sums = np.concatenate([both[::2] + 1j * both[1::2], singles])
             chained = lapack.ztbtrs(self._chain(steps), sums.reshape(-1, runs), "L", diag="U")[0]
             sums = chained.reshape(sums.shape)
-            ends = np.concatenate([sums.real[:pairs], sums.imag[:pairs], sums.real[pairs:]])
+            both[::2], both[1::2] = sums.real[:pairs], sums.imag[:pairs]
+            singles[:] = sums.real[pairs:]
             amounts[:, 0, 1:] = ends[:, :-1]
         return ends
 

@@ -38,8 +38,14 @@ def diagonalised(matrix: Array, controller: slice) -> tuple[Complex, Array, Arra
 
 def real_form(poles: Complex, pairs: int) -> Array:
     """Return the matrix that acts on real coordinates as the poles do on complex ones."""
-    turning = np.diag(np.pad(poles.imag[:pairs], (0, len(poles) - pairs)), pairs)
-    return np.diag(np.concatenate([poles.real[:pairs], poles.real])) + turning.T - turning
+    matrix, first = np.diag(spread(poles.real, pairs)), 2 * np.arange(pairs)
+    matrix[first + 1, first], matrix[first, first + 1] = poles.imag[:pairs], -poles.imag[:pairs]
+    return matrix
+
+
+def spread(values: Array, pairs: int) -> Array:
+    """Repeat the pairs' entries of an array per pole, to give one per real coordinate."""
+    return np.concatenate([values[:pairs].repeat(2), values[pairs:]])
 
 
 def _decompose(matrix: Array, inverted: bool) -> tuple[Complex, Array, Array]:
@@ -50,7 +56,8 @@ def _decompose(matrix: Array, inverted: bool) -> tuple[Complex, Array, Array]:
         matrix = np.linalg.solve(shifted / row_size[:, None], np.diag(1 / row_size))
     real, imaginary, _, vectors, failed = lapack.dgeev(matrix, compute_vl=False, lwork=room)
     pairs, singles = np.flatnonzero(imaginary > 0), np.flatnonzero(imaginary == 0)
-    shapes = np.hstack([vectors[:, pairs], -vectors[:, pairs + 1], vectors[:, singles]])
+    shapes = vectors[:, np.argsort(imaginary == 0, kind="stable")]
+    shapes[:, 1 : 2 * len(pairs) : 2] *= -1
     inverse, singular = lapack.dgetri(*lapack.dgetrf(shapes)[:2], lwork=room)
     poles = (real + 1j * imaginary)[np.append(pairs, singles)]
     if failed or singular or not np.abs(inverse).max() < 1e6 or (inverted and not poles.all()):

@@ -22,7 +22,7 @@ class Modes:
 
     This is exact: the remainder is the effect of what each line's flow exceeds its tangent at
     `centre` by. Of each conjugate pair of poles one is kept, and these `pairs` come first. Arrays
-    have z on their first axis: the pairs' real parts, their imaginary parts, and the real modes.
+    have z on their first axis: each pair's real and imaginary part, and then the real modes.
     """
 
     def __init__(
@@ -54,8 +54,8 @@ class Modes:
         seen = (
             np.concatenate([loop.grid.omega_base * self.shapes[loop.omega], self._to_angles]) ** 2
         )
-        seen[:, pairs : 2 * pairs] += seen[:, :pairs]
-        self.importance = np.sqrt(seen[:, pairs:].max(axis=0))
+        by_pair = seen[:, 0 : 2 * pairs : 2] + seen[:, 1 : 2 * pairs : 2]
+        self.importance = np.sqrt(np.hstack([by_pair, seen[:, 2 * pairs :]]).max(axis=0))
         # A lightly damped swing collects the errors of many steps, so each must be smaller.
         memory = horizon / np.maximum(-horizon * self.poles.real[:pairs], 1)
         self.importance[:pairs] *= np.maximum(memory / SHORT_MEMORY, 1)
@@ -89,21 +89,22 @@ class Modes:
             remainder += self._missed @ z.reshape(len(z), -1)
         return remainder.reshape(z.shape), widest
 
-    def spread(self, values: Array) -> Array:
-        """Repeat the pairs' entries of an array per pole, to give one per entry of z."""
-        return np.concatenate([values[: self.pairs], values])
-
 
 class ByMode:
     """A small complex matrix for each pole, to apply to arrays of shape (z, terms, columns)."""
 
     def __init__(self, modes: Modes, table: Complex) -> None:
-        self._pairs, imaginary = modes.pairs, table.imag[: modes.pairs]
-        self._real = np.ascontiguousarray(modes.spread(table.real))
-        self._crossed = np.array([-imaginary, imaginary])
+        pairs, (_, rows, terms) = modes.pairs, table.shape
+        blocks = np.empty((pairs, 2, rows, 2, terms))
+        blocks[:, 0, :, 0] = blocks[:, 1, :, 1] = table.real[:pairs]
+        blocks[:, 0, :, 1], blocks[:, 1, :, 0] = -table.imag[:pairs], table.imag[:pairs]
+        self._pairs = blocks.reshape(pairs, 2 * rows, 2 * terms)
+        self._singles = np.ascontiguousarray(table.real[pairs:])
 
     def __call__(self, amounts: Array, out: Array | None = None) -> Array:
-        result, both = np.matmul(self._real, amounts, out=out), 2 * self._pairs
-        swapped = amounts[:both].reshape(2, self._pairs, *amounts.shape[1:])[::-1]
-        result[:both] += (self._crossed @ swapped).reshape(both, *result.shape[1:])
-        return result
+        (pairs, rows, terms), columns = self._pairs.shape, amounts.shape[2]
+        out, both = np.empty((len(amounts), rows // 2, columns)) if out is None else out, 2 * pairs
+        stacked = amounts[:both].reshape(pairs, terms, columns)
+        np.matmul(self._pairs, stacked, out=out[:both].reshape(pairs, rows, columns))
+        np.matmul(self._singles, amounts[both:], out=out[both:])
+        return out

@@ -25,7 +25,7 @@ def record(
         columns = amounts[:, :, owner[0] : owner[-1] + 1].reshape(*amounts.shape[:2], -1)
         z = np.empty((len(columns) + 1, len(times), part.shape[2]))
         if steps > 1:
-            distinct = np.sort(offsets)
+            distinct = np.sort(np.append(offsets, step.length))  # the last output may need it too
             distinct = distinct[np.concatenate([[True], distinct[1:] - distinct[:-1] > rounding])]
             wanted = (distinct.searchsorted(offsets, side="right") - 1) * steps + owner - owner[0]
             every = step.within(distinct)(columns).reshape(len(columns), -1, part.shape[2])

@@ -1,5 +1,6 @@
 """The grid and its controller as one differential equation."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -39,9 +40,10 @@ class ClosedLoop(Layout):
     def changed(self, **constants: Array) -> "ClosedLoop":
         """Return the loop with some constants of the swing equations replaced."""
         equations = replace(self.equations, **constants)  # type: ignore[arg-type]
-        loop = ClosedLoop(self.grid, self.controller, equations, self.law)
-        if not constants.keys() & {"M", "D"}:
-            loop.slopes = self.slopes
+        if constants.keys() & {"M", "D"}:
+            return ClosedLoop(self.grid, self.controller, equations, self.law)
+        loop = copy(self)  # with the same slopes
+        loop.equations, loop._offset = equations, None
         return loop
 
     def with_load(self, position: int, power: float) -> "ClosedLoop":

@@ -22,8 +22,9 @@ from .modes import ByMode, Modes
 from .responses import Complex
 
 STEP_TOLERANCE = 7e-6  # rad/s of frequency, or rad of line angle
-LARGEST_SWING = 0.6  # rad from the synchronous solution; beyond it errors can grow along a run
+LARGEST_SWING = 0.6  # rad from the centre; beyond it errors can grow along a run
 MOST_ITERATIONS = 12
+BEST_RATIO = 0.02  # the most contraction that is taken on trust
 
 
 class Solution(NamedTuple):
@@ -65,6 +66,7 @@ class Step:
         size = np.abs(table) * (modes.importance / STEP_TOLERANCE)[:, None, None]
         self._miss = spread(size[..., -1].max(axis=1) ** 2, modes.pairs)
         self._change = spread(size[..., 1:-1].sum(axis=2).max(axis=1) ** 2, modes.pairs)
+        self._expected_ratio = 1.0
         self._within: tuple[bytes, ByMode] | None = None
 
     def solve(self, start: Array, remainder: Array, forcing: Array) -> Solution:
@@ -82,10 +84,12 @@ class Step:
             changes, guess = _size(found - guess, self._change).max(axis=0), found
             change = changes.max()
             # The iteration contracts, so the next change would be smaller by the same ratio.
-            ratio = min(change / last_change, 1.0) if iteration else 1.0
+            ratio = min(change / last_change, 1.0) if iteration else self._expected_ratio
             if change * ratio < 0.2 or not change < last_change:
                 break
             last_change = change
+        # What the next call may assume: far worse than was seen, and worse still until seen again.
+        self._expected_ratio = min(max(10 * ratio if iteration else 1.5 * ratio, BEST_RATIO), 1.0)
         np.add(found, forcing, out=amounts[:, 1:])
         ends = self._link(amounts)
 

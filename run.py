@@ -29,9 +29,10 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP, LOG = VENV / "installed.json", VENV / "install.log"
+PINS = "constraints.txt", "pyproject.toml", "reader.txt"
 # Each command's extra in pyproject.toml, and roughly how many packages that brings.
 EXTRAS = {
-    **dict.fromkeys(["serve", "build", "slides"], ("site", 135)),
+    **dict.fromkeys(["serve", "build", "slides"], ("site", 110)),
     **dict.fromkeys(["test", "setup"], ("dev", 250)),
     "lab": ("lab", 125),
     "pdf": ("pdf", 140),
@@ -83,26 +84,27 @@ def installed(recipe: str) -> "list[str]":
         return []
 
 
-def works(*arguments: str) -> bool:
+def works(*command: "str | Path") -> bool:
     try:
-        return not subprocess.run([PYTHON, *arguments], capture_output=True).returncode
+        return not subprocess.run(command, capture_output=True).returncode
     except OSError:
         return False
 
 
 def set_up(extra: str, packages: int) -> None:
     """Bring .venv up to what a command needs. After an interruption, this carries on."""
-    pins = b"".join((ROOT / name).read_bytes() for name in ("constraints.txt", "pyproject.toml"))
+    pins = b"".join((ROOT / name).read_bytes() for name in PINS)
     recipe = hashlib.sha256(pins + bytes(ROOT)).hexdigest()
     extras = installed(recipe)
     if extra in extras or "dev" in extras or (extras and not extra):
         return
     VENV.mkdir(exist_ok=True)
-    was_cut_short = (unfinished := VENV / "unfinished").exists()
+    if (unfinished := VENV / "unfinished").exists():
+        forget_half_installed()
     unfinished.touch()
     LOG.write_bytes(b"")
     try:
-        is_done = install(extra, packages, was_cut_short)
+        is_done = install(extra, packages, is_first=not extras)
     except KeyboardInterrupt:
         sys.exit("\nStopped. Run the same command to carry on.")
     if not is_done:
@@ -112,31 +114,41 @@ def set_up(extra: str, packages: int) -> None:
     unfinished.unlink()
 
 
-def install(extra: str, packages: int, was_cut_short: bool) -> bool:
-    title = "Installing packages into .venv"
-    wanted = ["-c", "constraints.txt", "-e", f".[{extra}]" if extra else "."]
-    if was_cut_short:
-        forget_half_installed()
+def install(extra: str, packages: int, is_first: bool) -> bool:
     if not (
-        works("-c", "")
+        works(PYTHON, "-c", "")
         or logged([sys.executable, "-m", "venv", "--without-pip", VENV], "Making .venv")
     ):
         return False
+    # A reader gets a finished list, which is smaller and quicker. It cannot know what is there
+    # already, and on a newer Python its versions may have no wheels.
+    listed = ["--no-deps", "--only-binary", ":all:", "-r", "reader.txt", "-e", "."]
+    if extra == "site" and is_first and fetch(listed, packages):
+        return True
+    return fetch(["pip", "-c", "constraints.txt", "-e", f".[{extra}]" if extra else "."], packages)
+
+
+def fetch(wanted: "list[str]", packages: int) -> bool:
+    title = "Installing packages into .venv"
     # Python compiles a module when it is first used, and most are never used.
     compile_now = sys.dont_write_bytecode
     uv = None if os.environ.get("FREQCONTROL_INSTALLER") == "pip" else shutil.which("uv")
     # uv does not read pip's settings, so pip may reach an index that it cannot.
     if uv and logged(
-        [uv, "pip", "install", "--python", PYTHON, "pip", *wanted, *["--compile"] * compile_now],
+        [uv, "pip", "install", "--python", PYTHON, *wanted, *["--compile"] * compile_now],
         title,
         packages // 6,
     ):
         return True
-    if not (works("-m", "pip", "--version") or logged([PYTHON, "-m", "ensurepip"], "Adding pip")):
-        print("On Debian or Ubuntu, install python3-venv.", file=sys.stderr)
-        return False
-    pip = PYTHON, "-m", "pip", "install", "--compile" if compile_now else "--no-compile"
-    return logged([*pip, *wanted], title, packages)
+    pip: list[str | Path] = [sys.executable, "-m", "pip", "--python", PYTHON]
+    if not works(*pip, "--version"):
+        pip = [PYTHON, "-m", "pip"]
+        if not (works(*pip, "--version") or logged([PYTHON, "-m", "ensurepip"], "Adding pip")):
+            print("On Debian or Ubuntu, install python3-venv.", file=sys.stderr)
+            return False
+    return logged(
+        [*pip, "install", "--compile" if compile_now else "--no-compile", *wanted], title, packages
+    )
 
 
 def forget_half_installed() -> None:

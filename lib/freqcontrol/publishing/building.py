@@ -16,6 +16,10 @@ _STAGES = {
     r"reading sources\.\.\. \[ *(\d+)%\]": (80, 90),
     r"writing output\.\.\. \[ *(\d+)%\]": (90, 97),
 }
+# The pages are millions of small objects, which Python would keep searching for garbage.
+_JUPYTER_BOOK = (
+    "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
+)
 
 
 def build(folder: Path) -> Path:
@@ -49,7 +53,7 @@ def is_built(folder: Path) -> bool:
 
 def jupyter_book(folder: Path, options: list[str], title: str) -> int:
     """Run one build, write its output to ``_build/build.log``, and return its exit status."""
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    command = [sys.executable, "-c", _JUPYTER_BOOK]
     settings = {"PYTHONUNBUFFERED": "1", "PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8"}
     is_shown = sys.stderr.isatty() and os.environ.get("FREQCONTROL_PROGRESS") != "0"
     if not is_shown:

@@ -1,5 +1,6 @@
 """Settings shared by the tests, the docstring examples and nbval."""
 
+import gc
 import os
 
 # Matrices here are small: extra BLAS threads only compete with the other test workers.
@@ -12,6 +13,8 @@ import pytest
 import freqcontrol as fc
 
 LIBRARY = "analysis", "cases", "model", "simulation", "study"
+
+gc.set_threshold(100_000)  # or Python searches every parsed page for garbage, again and again
 
 
 def pytest_addoption(parser):

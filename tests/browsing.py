@@ -46,8 +46,9 @@ def headless_firefox():
     if not (program := shutil.which("firefox-esr") or shutil.which("firefox")):
         raise ValueError("Firefox is not installed")
     with sync_playwright() as playwright:
+        settings = FIREFOX_STAYS_HOME | {"dom.ipc.processPrelaunch.enabled": False}  # no spares
         browser = playwright.firefox.launch(
-            channel="moz-firefox", executable_path=program, firefox_user_prefs=FIREFOX_STAYS_HOME
+            channel="moz-firefox", executable_path=program, firefox_user_prefs=settings
         )
         try:
             try:
@@ -87,7 +88,8 @@ def barriers(page, colours=True, others=True):
     """Return what axe-core finds, by its rules on colour, which are slow, and by the others."""
     options = {"runOnly": WCAG if others else COLOUR_RULES, "resultTypes": ["violations"]}
     options["rules"] = {rule: {"enabled": colours} for rule in COLOUR_RULES}
-    page.evaluate(Axe().axe_script)
+    if page.evaluate("!window.axe"):
+        page.evaluate(Axe().axe_script)
     found = page.evaluate("async options => (await axe.run(options)).violations", options)
     return {rule["id"]: [node["html"][:120] for node in rule["nodes"][:3]] for rule in found}
 

@@ -2,12 +2,14 @@ import os
 import threading
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import mkdtemp
 
+import nbformat
 import pytest
 from filelock import FileLock
 
 import small_book
-from browsing import headless_firefox, offline_page
+from browsing import headless_firefox, jupyterlab, offline_page, open_notebook, run_all_cells
 from chapters import ROOT
 from freqcontrol.publishing.browser import find_browser, headless_browser
 from freqcontrol.publishing.building import build
@@ -24,6 +26,14 @@ def pytest_generate_tests(metafunc):
     if "browser" in metafunc.fixturenames:
         only = metafunc.definition.get_closest_marker("only_in")
         metafunc.parametrize("browser", only.args if only else BROWSERS, indirect=True)
+
+
+def pytest_collection_modifyitems(items):
+    """One worker starts on the site at once, while the other has tests that do not wait for it."""
+    for place, item in enumerate(items):
+        if "site" in item.fixturenames:
+            items.insert(0, items.pop(place))
+            break
 
 
 @pytest.fixture(scope="session")
@@ -92,6 +102,29 @@ def new_page(browser):
     yield new_page
     for context in browser.contexts:
         context.close()
+
+
+@pytest.fixture(scope="session")
+def jupyter_server(tmp_path_factory, browser_found):
+    with jupyterlab(root := tmp_path_factory.mktemp("jupyter")) as address_of:
+        yield root, address_of
+
+
+@pytest.fixture
+def run_in_jupyterlab(jupyter_server, new_page):
+    """Run a notebook, or these cells of code, in a new kernel, and return the page."""
+    root, address_of = jupyter_server
+
+    def run(*code, notebook=None):
+        kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+        cells = [nbformat.v4.new_code_cell(source) for source in code]
+        path = Path(mkdtemp(dir=root), "notebook.ipynb")
+        nbformat.write(notebook or nbformat.v4.new_notebook(cells=cells, metadata=kernel), path)
+        open_notebook(page := new_page(), address_of(path.relative_to(root).as_posix()))
+        run_all_cells(page)
+        return page
+
+    return run
 
 
 def do_without(reason):

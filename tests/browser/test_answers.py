@@ -3,13 +3,12 @@
 import json
 from importlib.resources import files
 
-import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from answer_cases import CASES, QUESTIONS
-from browsing import PATIENCE_MS, jupyterlab, open_notebook, run_all_cells
+from browsing import PATIENCE_MS
 from freqcontrol.teaching.exercises import Prediction, Question, Right, Wrong
 
 ASSETS = files("freqcontrol.teaching.answers") / "assets"
@@ -213,22 +212,16 @@ def test_a_phone_gets_large_targets_and_no_barrier(style, new_page, write):
     assert Axe().run(page).response["violations"] == []
 
 
-def test_the_same_boxes_work_in_jupyterlab(new_page, tmp_path):
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    cells = [nbformat.v4.new_code_cell(NOTEBOOK), nbformat.v4.new_code_cell("")]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), tmp_path / "ask.ipynb")
-    with jupyterlab(tmp_path) as address_of:
-        page = new_page()
-        open_notebook(page, address_of("ask.ipynb"))
-        run_all_cells(page)
-        box, prediction = page.locator(".fc-question.fc-live"), page.locator(".fc-prediction")
-        box.get_by_role("textbox").click()
-        page.keyboard.type("0,725 hertz\n")  # several of these keys are the notebook's shortcuts
-        expect(box.get_by_role("status")).to_have_text("Correct.", timeout=PATIENCE_MS)
-        page.keyboard.type("!")
-        box.get_by_role("button").press("Enter")
-        expect(box.get_by_role("status")).to_contain_text("“hertz!” is not that unit")
-        prediction.get_by_label("Higher").click()
-        page.keyboard.press("ArrowDown")
-        expect(prediction.get_by_role("status")).to_have_text("Right. Because.")
-        expect(page.locator(".jp-OutputArea").first).to_contain_text("“mHz” is not that unit")
+def test_the_same_boxes_work_in_jupyterlab(run_in_jupyterlab):
+    page = run_in_jupyterlab(NOTEBOOK, "")
+    box, prediction = page.locator(".fc-question.fc-live"), page.locator(".fc-prediction")
+    box.get_by_role("textbox").click()
+    page.keyboard.type("0,725 hertz\n")  # several of these keys are the notebook's shortcuts
+    expect(box.get_by_role("status")).to_have_text("Correct.", timeout=PATIENCE_MS)
+    page.keyboard.type("!")
+    box.get_by_role("button").press("Enter")
+    expect(box.get_by_role("status")).to_contain_text("“hertz!” is not that unit")
+    prediction.get_by_label("Higher").click()
+    page.keyboard.press("ArrowDown")
+    expect(prediction.get_by_role("status")).to_have_text("Right. Because.")
+    expect(page.locator(".jp-OutputArea").first).to_contain_text("“mHz” is not that unit")

@@ -1,12 +1,10 @@
 """Labs in a real JupyterLab, with a real kernel."""
 
-import shutil
-
 import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from browsing import PATIENCE_MS, PICTURE, jupyterlab, live_lab, open_notebook, run_all_cells
+from browsing import PATIENCE_MS, PICTURE, live_lab
 from chapters import ROOT
 
 pytestmark = pytest.mark.only_in("chromium")
@@ -33,23 +31,8 @@ sloping
 """
 
 
-@pytest.fixture(scope="module")
-def address_of(tmp_path_factory, browser_found):
-    folder = tmp_path_factory.mktemp("jupyter")
-    shutil.copy(ROOT / "book" / "10-ieee-39-bus.ipynb", folder)
-    notebook = nbformat.read(folder / "10-ieee-39-bus.ipynb", 4)
-    notebook.cells = [nbformat.v4.new_code_cell(SLOW_LAB)]
-    nbformat.write(notebook, folder / "slow.ipynb")
-    notebook.cells = [nbformat.v4.new_code_cell(LOG_LAB)]
-    nbformat.write(notebook, folder / "log.ipynb")
-    with jupyterlab(folder) as address_of:
-        yield address_of
-
-
-def test_each_slider_of_a_chapter_lab_recomputes_its_plot(new_page, address_of):
-    page = new_page()
-    open_notebook(page, address_of("10-ieee-39-bus.ipynb"))
-    run_all_cells(page)
+def test_each_slider_of_a_chapter_lab_recomputes_its_plot(run_in_jupyterlab):
+    page = run_in_jupyterlab(notebook=nbformat.read(ROOT / "book" / "10-ieee-39-bus.ipynb", 4))
     assert page.evaluate(OUTPUTS).count("**Figure 10.1.** The 39-bus system, drawn") == 1
     lab = live_lab(page, "two_gains")
     curve, first = lab.locator(".fc-marks path").first, lab.evaluate(PICTURE)
@@ -65,20 +48,16 @@ def test_each_slider_of_a_chapter_lab_recomputes_its_plot(new_page, address_of):
     assert [fault for fault in page.faults if fault.startswith("asked")] == []
 
 
-def test_a_logarithmic_slider_starts_on_its_default(new_page, address_of):
-    page = new_page()
-    open_notebook(page, address_of("log.ipynb"))
-    run_all_cells(page)
+def test_a_logarithmic_slider_starts_on_its_default(run_in_jupyterlab):
+    page = run_in_jupyterlab(LOG_LAB)
     lab = live_lab(page, "sloping")
     lab.get_by_role("slider").last.press("ArrowRight")
     expect(lab.locator("dd").nth(1)).to_have_text("1", timeout=PATIENCE_MS)
     assert float(lab.locator("dd").first.inner_text()) == pytest.approx(0.15, rel=1e-5)
 
 
-def test_a_drag_computes_only_the_latest_value_and_labels_stay_text(new_page, address_of):
-    page = new_page()
-    open_notebook(page, address_of("slow.ipynb"))
-    run_all_cells(page)
+def test_a_drag_computes_only_the_latest_value_and_labels_stay_text(run_in_jupyterlab):
+    page = run_in_jupyterlab(SLOW_LAB)
     lab = live_lab(page, "slow")
     track = lab.locator(".noUi-base").bounding_box()
     lab.get_by_role("slider").hover()

@@ -1,9 +1,8 @@
 """Motion, a target and a curve that runs off, in a real JupyterLab."""
 
-import nbformat
 from playwright.sync_api import expect
 
-from browsing import PATIENCE_MS, jupyterlab, live_lab, open_notebook, run_all_cells
+from browsing import PATIENCE_MS, live_lab
 
 RISING = """
 import numpy as np
@@ -20,27 +19,21 @@ rising
 """
 
 
-def test_a_live_lab_plays_scrubs_keeps_its_time_and_resets(new_page, tmp_path):
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(RISING)], metadata=kernel)
-    nbformat.write(notebook, tmp_path / "rising.ipynb")
-    with jupyterlab(tmp_path) as address_of:
-        page = new_page()
-        open_notebook(page, address_of("rising.ipynb"))
-        run_all_cells(page)
-        lab = live_lab(page, "rising")
+def test_a_live_lab_plays_scrubs_keeps_its_time_and_resets(run_in_jupyterlab):
+    page = run_in_jupyterlab(RISING)
+    lab = live_lab(page, "rising")
 
-        def shows(part, text):
-            expect(lab.locator(part)).to_have_text(text, timeout=PATIENCE_MS)
+    def shows(part, text):
+        expect(lab.locator(part)).to_have_text(text, timeout=PATIENCE_MS)
 
-        lab.get_by_role("button", name="Play").press("Enter")
-        shows("dd", "4.0")
-        lab.get_by_role("slider", name="Time").press("ArrowDown")
-        shows("dd", "3.9")
-        lab.get_by_role("slider").first.press("ArrowRight")
-        shows("dd", "7.8")
-        shows(".fc-target-status", "✓ Target met")
-        shows(".fc-off-scale", "Runs off the top")
-        lab.get_by_role("button", name="Reset").click()
-        shows("dd", "3.0")
-        shows(".fc-time", "3.0 s")
+    lab.get_by_role("button", name="Play").press("Enter")
+    shows("dd", "4.0")
+    lab.get_by_role("slider", name="Time").press("ArrowDown")
+    shows("dd", "3.9")
+    lab.get_by_role("slider").first.press("ArrowRight")
+    shows("dd", "7.8")
+    shows(".fc-target-status", "✓ Target met")
+    shows(".fc-off-scale", "Runs off the top")
+    lab.get_by_role("button", name="Reset").click()
+    shows("dd", "3.0")
+    shows(".fc-time", "3.0 s")

@@ -1,21 +1,15 @@
 """The upload button in a real JupyterLab, whose socket drops a message of over 10 MiB."""
 
-import nbformat
 import pytest
 from playwright.sync_api import expect
 
 import freqcontrol as fc
-from browsing import PATIENCE_MS, jupyterlab, open_notebook, run_all_cells
-from chapters import ROOT
+from browsing import PATIENCE_MS
 
 pytestmark = pytest.mark.only_in("chromium")
 
 
-def test_a_large_case_arrives_whole_and_one_over_the_limit_is_not_sent(new_page, tmp_path):
-    notebook = nbformat.read(ROOT / "book" / "15-your-own-grid.ipynb", 4)
-    source = "from freqcontrol.study.upload import CaseUpload\nCaseUpload()"
-    notebook.cells = [nbformat.v4.new_code_cell(source)]
-    nbformat.write(notebook, tmp_path / "upload.ipynb")
+def test_a_large_case_arrives_whole_and_one_over_the_limit_is_not_sent(run_in_jupyterlab, tmp_path):
     case, dynamics = fc.example_case()
     # The data come last, so a lost piece would show.
     (tmp_path / "large.raw").write_bytes((b"@!" + b"x" * 998 + b"\n") * 24_000 + case.read_bytes())
@@ -27,12 +21,9 @@ def test_a_large_case_arrives_whole_and_one_over_the_limit_is_not_sent(new_page,
             page.get_by_role("button", name="Case and DYR").click()
         chooser.value.set_files(paths)
 
-    with jupyterlab(tmp_path) as address_of:
-        page = new_page()
-        open_notebook(page, address_of("upload.ipynb"))
-        run_all_cells(page)
-        output = page.locator(".jp-OutputArea-output")
-        choose(tmp_path / "huge.raw")
-        expect(output).to_contain_text("huge.raw has 51 MB, and the limit is 50 MB")
-        choose(tmp_path / "large.raw", dynamics)
-        expect(output).to_contain_text("Stored energy: 5,700 MW s", timeout=PATIENCE_MS)
+    page = run_in_jupyterlab("from freqcontrol.study.upload import CaseUpload\nCaseUpload()")
+    output = page.locator(".jp-OutputArea-output")
+    choose(tmp_path / "huge.raw")
+    expect(output).to_contain_text("huge.raw has 51 MB, and the limit is 50 MB")
+    choose(tmp_path / "large.raw", dynamics)
+    expect(output).to_contain_text("Stored energy: 5,700 MW s", timeout=PATIENCE_MS)

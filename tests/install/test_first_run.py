@@ -9,7 +9,7 @@ import time
 
 import pytest
 
-from chapters import ROOT
+from chapters import PAGES, ROOT
 
 STUDY = "study", "lib/freqcontrol/cases/data/island.raw", "--json"
 
@@ -54,3 +54,23 @@ def test_a_failure_names_its_log_and_a_killed_set_up_resumes_with_only_what_is_n
     assert resumed.returncode == 0 and '"nadir_hz"' in said, said
     assert not any(copy.glob(".venv/lib/*/site-packages/jupyter*"))
     assert "Installing" not in start(copy, *STUDY).communicate()[0]
+
+
+def test_a_readers_packages_build_the_whole_book_and_the_next_command_completes_them(copy):
+    python = copy / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+    def has(package):
+        return not subprocess.run(
+            [python, "-c", f"import {package}"], capture_output=True
+        ).returncode
+
+    building = start(copy, "build", PYTHONDONTWRITEBYTECODE="")
+    said = building.communicate()[0]
+    assert building.returncode == 0 and len(said.splitlines()) < 10, said
+    assert all((copy / "_build/html/book" / f"{page.stem}.html").exists() for page in PAGES)
+    assert has("cvxpy") and not any(map(has, ["jedi", "pandas", "scs", "jupyterlab"]))
+
+    lab = start(copy, "lab", "--version", PYTHONDONTWRITEBYTECODE="")
+    said = lab.communicate()[0]
+    assert lab.returncode == 0, said
+    assert all(map(has, ["anywidget", "debugpy", "jedi", "pandas", "pip"]))

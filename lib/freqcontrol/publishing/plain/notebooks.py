@@ -85,7 +85,8 @@ def _works(bibliography: Path) -> str:
         return ""
     style = find_plugin("pybtex.style.formatting", "plain")()
     works = style.format_bibliography(parse_file(bibliography, encoding="utf-8"))
-    return "\n\n".join(anchor(work.key) + work.text.render_as("text") for work in works)
+    as_text = find_plugin("pybtex.backends", "text")()  # each search reads every package's metadata
+    return "\n\n".join(anchor(work.key) + work.text.render(as_text) for work in works)
 
 
 def _plain_cells(notebook: NotebookNode, prose: Prose) -> Iterator[NotebookNode]:

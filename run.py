@@ -42,8 +42,8 @@ EXTRAS = {
 }
 
 
-def call(*command: "str | Path", cwd: "Path | None" = ROOT) -> int:
-    with subprocess.Popen(command, cwd=cwd) as process:
+def call(*command: "str | Path", cwd: "Path | None" = ROOT, **settings: str) -> int:
+    with subprocess.Popen(command, cwd=cwd, env=os.environ | settings) as process:
         while True:
             try:
                 return process.wait()
@@ -167,7 +167,8 @@ def test(options: "list[str]") -> int:
         return call(*pytest, *options)
     # A notebook's cells must stay with one worker, and the rest may go to whichever is free.
     notebooks = "--nbval-lax", "-p", "audit_plugin", "book"
-    failed = call(*pytest, "-n", "2", "--dist", "loadscope", *notebooks)
+    shared = str(ROOT / "_build" / ".certificates")  # with the build, which solves the same
+    failed = call(*pytest, "-n", "2", "--dist", "loadscope", *notebooks, FREQCONTROL_CACHE=shared)
     return call(*pytest, "-n", "2", "--dist", "worksteal") or failed
 
 

@@ -147,6 +147,7 @@ def test_a_region_is_stretched_to_cover_a_start_after_an_event():
 )
 def test_a_wrong_answer_from_the_solver_is_refused(spoil, monkeypatch):
     search = lure_search.search
+    monkeypatch.delenv("FREQCONTROL_CACHE", raising=False)
     monkeypatch.setattr(lure_search, "search", lambda *problem: spoil(search(*problem)))
     with pytest.raises(ValueError, match="no Lyapunov function that passes the check"):
         fc.certify_sdp(TRIANGLE, LEAKY, angle=1, rate=0.75)

@@ -152,12 +152,12 @@ def certify_sdp(
     if rate is not None and rate >= ceiling:
         raise ValueError(f"rate must be below {ceiling:.4g} /s at this angle, got {rate:g}")
 
-    from .lure_search import search  # cvxpy is optional, and slow to import
+    from .lure_cache import cached_search  # cvxpy is optional, and slow to import
 
     def attempt(wanted: float) -> SDPCertificate | None:
         scaled = loop.rescaled(wanted)
         starts = np.empty(0) if cover is None else _coordinates(scaled, cover, rest)[0]
-        V = search(scaled, wanted / SHAVED**2, best, starts.reshape(-1, len(loop.A)))
+        V = cached_search(scaled, wanted / SHAVED**2, best, starts.reshape(-1, len(loop.A)))
         proof = None if V is None else checked(scaled, V, rest)
         holds = proof and proof.rate >= wanted and (cover is None or proof.contains(cover).all())
         return proof if holds else None

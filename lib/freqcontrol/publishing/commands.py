@@ -13,6 +13,7 @@ from typing import Any
 
 from .building import build, is_built
 from .preview import build_preview
+from .workspace import CERTIFICATES
 
 
 class _QuietHandler(SimpleHTTPRequestHandler):
@@ -64,6 +65,7 @@ def open_lab(folder: Path, options: list[str]) -> int:
     command.append("--LabApp.default_url=/lab/tree/00-welcome.ipynb")
     # On matrices this small, extra threads only slow a slider down.
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
+    environment.setdefault("FREQCONTROL_CACHE", str(folder.resolve() / "_build" / CERTIFICATES))
     with subprocess.Popen([*command, *options], env=environment) as server:
         while True:
             try:

@@ -16,6 +16,7 @@ from nbclient.exceptions import CellExecutionError
 from traitlets.config import Config
 
 from ..teaching.front_end import SITE_BUILD
+from .workspace import CERTIFICATES
 
 LIBRARY = Path(__file__).parents[1]
 MOST_KERNELS = 8
@@ -44,7 +45,7 @@ def library_fingerprint(library: Path = LIBRARY) -> str:
 
 def fill_cache(chapters: Sequence[Path], folder: Path, report: Callable[[str], None]) -> None:
     """Run the chapters whose outputs the cache in `folder` lacks. A failing cell raises."""
-    cache = get_cache(str(folder))
+    cache, certificates = get_cache(str(folder)), folder.parents[1] / CERTIFICATES
     missing = [chapter for chapter in chapters if not _reuse(cache, chapter)]
     if not missing:
         return
@@ -52,7 +53,7 @@ def fill_cache(chapters: Sequence[Path], folder: Path, report: Callable[[str], N
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_KERNELS))
     try:
         # The later chapters take longest, and none of them should be left to run alone.
-        running = {pool.submit(_execute, chapter): chapter for chapter in reversed(missing)}
+        running = {pool.submit(_execute, path, certificates): path for path in reversed(missing)}
         for done, future in enumerate(as_completed(running), start=1):
             notebook, seconds = future.result()
             _store(cache, notebook, running[future])
@@ -61,9 +62,10 @@ def fill_cache(chapters: Sequence[Path], folder: Path, report: Callable[[str], N
         pool.shutdown(cancel_futures=True)
 
 
-def _execute(chapter: Path) -> tuple[nbformat.NotebookNode, float]:
+def _execute(chapter: Path, certificates: Path) -> tuple[nbformat.NotebookNode, float]:
     notebook, started = nbformat.read(chapter, 4), time.monotonic()
     settings = {SITE_BUILD: "1", "FREQCONTROL_PROGRESS": "0"}
+    settings["FREQCONTROL_CACHE"] = os.environ.get("FREQCONTROL_CACHE", str(certificates))
     settings |= dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1")
     # Where the kernel can encrypt its channels, it warns on every start that does not.
     config = Config({"KernelManager": {"transport_encryption": "auto"}})

@@ -10,6 +10,7 @@ from pathlib import Path
 from .student import without_solutions
 
 MANIFEST = ".freqcontrol.json"  # {"student": bool, "files": {path: SHA-256 as last copied}}
+CERTIFICATES = ".certificates"  # in _build; builds and JupyterLab share what the solver found
 
 
 def book_source() -> Path:

@@ -7,11 +7,13 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import Error, sync_playwright
+
+from freqcontrol.publishing.browser import launch
 
 PATIENCE_MS = 120_000
 # The outlines of every mark in a lab, as one string.
@@ -40,26 +42,44 @@ FIREFOX_STAYS_HOME = {
 }
 
 
-@contextmanager
-def headless_firefox():
+def launch_firefox(playwright):
     """Start the installed Firefox through WebDriver BiDi, or raise a ValueError."""
     if not (program := shutil.which("firefox-esr") or shutil.which("firefox")):
         raise ValueError("Firefox is not installed")
-    with sync_playwright() as playwright:
-        settings = FIREFOX_STAYS_HOME | {"dom.ipc.processPrelaunch.enabled": False}  # no spares
-        browser = playwright.firefox.launch(
-            channel="moz-firefox", executable_path=program, firefox_user_prefs=settings
-        )
-        try:
-            try:
-                browser.new_context().close()
-            except Error as error:
-                raise ValueError(
-                    f"Firefox needs the Playwright of constraints.txt: {error.message}"
-                ) from None
-            yield browser
-        finally:
-            browser.close()
+    settings = FIREFOX_STAYS_HOME | {"dom.ipc.processPrelaunch.enabled": False}  # no spares
+    browser = playwright.firefox.launch(
+        channel="moz-firefox", executable_path=program, firefox_user_prefs=settings
+    )
+    try:
+        browser.new_context().close()
+    except Error as error:
+        browser.close()
+        message = f"Firefox needs the Playwright of constraints.txt: {error.message}"
+        raise ValueError(message) from None
+    return browser
+
+
+class Browsers:
+    """Each is started when it is first asked for, and stays until `close`."""
+
+    def __init__(self):
+        self._running, self._started = ExitStack(), {}
+
+    def __getitem__(self, name):
+        if not self._started:
+            self.close()
+            self._playwright = self._running.enter_context(sync_playwright())
+        if name not in self._started:
+            self._started[name] = LAUNCHERS[name](self._playwright)
+            self._running.callback(self._started[name].close)
+        return self._started[name]
+
+    def close(self):
+        self._started.clear()
+        self._running.close()
+
+
+LAUNCHERS = {"chromium": launch, "firefox": launch_firefox}
 
 
 def offline_page(browser, **options):

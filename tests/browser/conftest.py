@@ -1,6 +1,5 @@
 import os
 import threading
-from contextlib import ExitStack
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -9,13 +8,13 @@ import pytest
 from filelock import FileLock
 
 import small_book
-from browsing import headless_firefox, jupyterlab, offline_page, open_notebook, run_all_cells
+from browsing import LAUNCHERS, Browsers, jupyterlab, offline_page, open_notebook, run_all_cells
 from chapters import ROOT
-from freqcontrol.publishing.browser import find_browser, headless_browser
+from freqcontrol.publishing.browser import find_browser
 from freqcontrol.publishing.building import build
 from freqcontrol.publishing.commands import site_server
 
-BROWSERS = {"chromium": headless_browser, "firefox": headless_firefox}
+BROWSERS = Browsers()
 
 
 def pytest_configure(config):
@@ -25,7 +24,7 @@ def pytest_configure(config):
 def pytest_generate_tests(metafunc):
     if "browser" in metafunc.fixturenames:
         only = metafunc.definition.get_closest_marker("only_in")
-        metafunc.parametrize("browser", only.args if only else BROWSERS, indirect=True)
+        metafunc.parametrize("browser", only.args if only else LAUNCHERS, indirect=True)
 
 
 def pytest_collection_modifyitems(items):
@@ -34,6 +33,13 @@ def pytest_collection_modifyitems(items):
         if "site" in item.fixturenames:
             items.insert(0, items.pop(place))
             break
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_teardown(nextitem):
+    """Playwright holds this thread's event loop, which a test without `browser` may need."""
+    if "browser" not in getattr(nextitem, "fixturenames", ()):
+        BROWSERS.close()
 
 
 @pytest.fixture(scope="session")
@@ -77,14 +83,12 @@ def browser_found():
         do_without(reason)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def browser(request):
-    with ExitStack() as running:
-        try:
-            browser = running.enter_context(BROWSERS[request.param]())
-        except ValueError as reason:
-            do_without(reason)
-        yield browser
+    try:
+        return BROWSERS[request.param]
+    except ValueError as reason:
+        do_without(reason)
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """The built decks, from a disk and with no network."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from bs4 import BeautifulSoup
@@ -111,8 +110,7 @@ def test_the_speakers_window_shows_the_notes_and_their_formulas(new_page, site, 
 
 def test_a_deck_prints_one_page_for_each_slide(site, browser_found, tmp_path):
     deck = site / "slides" / f"{CHAPTERS[4].stem}.html"
-    with ThreadPoolExecutor() as apart:  # this thread's Playwright may be in use
-        apart.submit(print_decks, [deck], tmp_path).result()
+    print_decks([deck], tmp_path)
     pages = PdfReader(tmp_path / f"{deck.stem}.pdf").pages
     assert len(pages) == deck.read_text("utf-8").count('class="fc-slide"')
     assert "What to remember" in pages[-1].extract_text()

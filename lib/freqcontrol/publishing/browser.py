@@ -3,10 +3,10 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser, Playwright, sync_playwright
 
 _USUAL = (
     "chromium",
@@ -37,10 +37,11 @@ def find_browser() -> Path:
 @contextmanager
 def headless_browser() -> Iterator[Browser]:
     """Start the browser that `find_browser` finds."""
-    program = find_browser()
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=_QUIET)
-        try:
-            yield browser
-        finally:
-            browser.close()
+    find_browser()  # a plain error, before Playwright starts
+    with sync_playwright() as playwright, closing(launch(playwright)) as browser:
+        yield browser
+
+
+def launch(playwright: Playwright) -> Browser:
+    """Start that browser with a Playwright that is already running."""
+    return playwright.chromium.launch(executable_path=find_browser(), args=_QUIET)

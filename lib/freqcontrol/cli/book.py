@@ -4,7 +4,7 @@ import argparse
 from importlib.util import find_spec
 from pathlib import Path
 
-_SITE = "jupyter_book", "anywidget", "sphinx_revealjs"
+_SITE = "jupyter_book", "sphinx_revealjs", "cvxpy", "sympy"
 
 
 def add_to(commands: argparse._SubParsersAction) -> None:

@@ -30,7 +30,8 @@ class ShiftedSystems:
         if self._dense is None:
             # The imaginary shift only holds the diagonal's places.
             shifted = 1j * sparse.eye_array(size, format="csc") - sparse.csc_array(A)
-            self._places = _factorise(shifted, permc_spec="MMD_AT_PLUS_A").perm_c
+            # A copy, since the original would keep its factors in memory.
+            self._places = _factorise(shifted, permc_spec="MMD_AT_PLUS_A").perm_c.copy()
             self._order = np.argsort(self._places)
             self._sparse = shifted[self._order][:, self._order].sorted_indices()
             self._diagonal = np.flatnonzero(self._sparse.data.imag)

@@ -20,3 +20,10 @@ def test_each_row_is_solved_with_its_own_shift(size, form):
         expected = np.linalg.solve(matrices, b[..., None])[..., 0]
         assert np.abs(solve(b) - expected).max() < 1e-13
         assert np.abs(solve(b[:1]) - expected[:1]).max() < 1e-13
+
+
+def test_undamped_oscillators_are_no_obstacle():
+    A = np.kron(np.eye(LARGEST_DENSE_FACTOR), [[0, 1], [-1, 0]])
+    b, shift = np.arange(len(A), dtype=complex), 3 + 2j
+    [x] = ShiftedSystems(A).solver(np.array([shift]))(b[None])
+    assert np.abs(shift * x - A @ x - b).max() < 1e-12

@@ -6,7 +6,7 @@ from ...model.validation import Array
 from .collocation import Step
 
 OUTPUTS_PER_STEP = 32
-OUTPUTS_AT_ONCE = 2048
+OUTPUTS_AT_ONCE = 768  # uneven outputs take memory for this many times their steps
 
 
 def record(

@@ -28,8 +28,9 @@ class ShiftedSystems:
         size = A.shape[0]
         self._dense = dense(A) if size <= LARGEST_DENSE_FACTOR else None
         if self._dense is None:
-            # The imaginary shift only holds the diagonal's places.
-            shifted = 1j * sparse.eye_array(size, format="csc") - sparse.csc_array(A)
+            # This shift only marks the diagonal's places. It is too large to be an eigenvalue.
+            A = sparse.csc_array(A)
+            shifted = 1j * (1 + abs(A).sum()) * sparse.eye_array(size, format="csc") - A
             # A copy, since the original would keep its factors in memory.
             self._places = _factorise(shifted, permc_spec="MMD_AT_PLUS_A").perm_c.copy()
             self._order = np.argsort(self._places)

@@ -65,17 +65,7 @@ def count(page):
 def test_the_page_says_what_python_says(new_page, write):
     page = new_page()
     page.goto(write(*QUESTIONS.values()))
-    said = page.locator(".fc-question").evaluate_all(
-        """(boxes, cases) => cases.map(([place, typed]) => {
-          boxes[place].querySelectorAll('input').forEach((field, i) => {
-            field.value = typed[i];
-            field.dispatchEvent(new Event('input', {bubbles: true}));
-          });
-          boxes[place].querySelector('.fc-check').click();
-          return boxes[place].querySelector('[role=status]').textContent;
-        })""",
-        [([*QUESTIONS].index(name), list(typed)) for name, typed, _ in CASES],
-    )
+    said = [answer(question(page, [*QUESTIONS].index(name)), *typed) for name, typed, _ in CASES]
     assert said == [says for _, _, says in CASES]
     assert page.faults == []
 

@@ -67,7 +67,7 @@ class Browsers:
 
     def __getitem__(self, name):
         if not self._started:
-            self.close()
+            self.close()  # a launch that failed leaves its Playwright running
             self._playwright = self._running.enter_context(sync_playwright())
         if name not in self._started:
             self._started[name] = LAUNCHERS[name](self._playwright)

@@ -33,7 +33,8 @@ class Pace:
         taken, errors = solution.accepted, solution.errors
         failed = taken < len(errors)
         error = errors[taken] if failed else errors[taken // 2 :].max()
-        self.count = min(2 * taken + 6 if failed else max(2 * taken + 6, FIRST_STEPS), self._most)
+        at_least = 0 if failed else FIRST_STEPS
+        self.count = min(max(2 * taken + 6, at_least), self._most)
         if self.points == POINTS:
             # Far below the tolerance the estimate is only noise, and the step may grow boldly.
             room = 1 / max(error, 1e-4)
